@@ -56,7 +56,9 @@ def _rows(m: Module, name: str, word: Word) -> list[_Row]:
     number, carry = word.value, Const(0, 1) if word.carry is None else word.carry
     rows = []
     for digit in range(_digits(len(number))):
-        low, high, number = number[0], number[1], number[2:].as_signed()
+        # Cut from the whole word: Amaranth would walk a chain of slices again for every bit.
+        low, high = word.value[2 * digit], word.value[2 * digit + 1]
+        number = word.value[2 * digit + 2 :].as_signed()
         one = low ^ carry
         two = named(m, f"{name}_two{digit}", ~one & (high ^ low))
         once = fit(flip(number, high), len(number) + 1)
