@@ -22,11 +22,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that the other processes can do the rest meanwhile."""
-    items.sort(key=lambda item: item.name != "test_many_option_sets")
-
-
 @dataclass
 class Outcome:
     status: int

@@ -14,7 +14,7 @@ from tests.reference import paper_exact
 from tests.sim.cores import core
 from tests.sim.disturbed import disturbed_bins, disturbed_powers
 from tests.sim.replay import noise
-from tests.sim.test_option_sets import assert_sound
+from tests.sim.soundness import assert_sound
 
 
 def reversed_bits(size):
@@ -71,7 +71,7 @@ def test_powers_are_summed_over_half_the_bins():
     ],
 )
 def test_the_bins_numbers_and_timing(options):
-    assert_sound(CoreSpec.load(core(f"{options} --real --half --width 8").json))
+    assert_sound(core(f"{options} --real --half --width 8"))
 
 
 @pytest.mark.sweep
@@ -116,10 +116,10 @@ def drawn(seed, largest):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_it_goes_with_the_other_options(seed):
-    assert_sound(drawn(seed, largest=5))
+    assert_sound(core(drawn(seed, largest=5).command()))
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_it_goes_with_many_sets_of_options(seed):
-    assert_sound(drawn(seed, largest=7))
+    assert_sound(core(drawn(seed, largest=7).command()))

@@ -1,4 +1,4 @@
-"""Whole option sets, drawn by Hypothesis, from `generate` to the bench's verdict."""
+"""Whole option sets, drawn at random, from `generate` to the bench's verdict."""
 
 from random import Random
 
@@ -9,7 +9,11 @@ from hypothesis import strategies as st
 from fftapprox_hw import CoreSpec
 from fftapprox_hw.errors import InputError
 from fftapprox_hw.options.core import CHOICES, DEFAULTS
-from tests.sim.cores import core, run
+from tests.sim.cores import core
+from tests.sim.soundness import assert_sound
+
+SWEEP_SEEDS = range(200)
+SWEEP_LARGEST = 8  # up to 2^8 points
 
 
 def accepted(options):
@@ -44,11 +48,8 @@ def additions(random, size):
     ]
 
 
-@st.composite
-def option_sets(draw, largest):
+def option_set(random, largest):
     """Some additions in random order, without those that the ones before them rule out."""
-    # Hypothesis favours the simplest choices, and the first few draws should not all be alike.
-    random = draw(st.randoms(use_true_random=True))
     size = random.randint(1, largest)
     options = {
         "n": 2**size,
@@ -65,25 +66,28 @@ def option_sets(draw, largest):
     return CoreSpec(**options)
 
 
-def test_every_option_is_drawn():
-    drawn = {name for addition in additions(Random(0), 4) for name in addition}
-    assert drawn | {"alpha", "width", "index", "backpressure"} == set(DEFAULTS)
-
-
-def assert_sound(spec):
-    dut = core(spec.command())
-    assert dut.simulate(effort=8).fault is None, spec.command()
-    assert run("verilator", "--lint-only", "-Wall", dut.verilog, cwd=dut.verilog.parent) == ""
-
-
-@settings(max_examples=8)
-@given(option_sets(largest=5))
-def test_small_option_sets(spec):
-    assert_sound(spec)
+def test_every_option_is_offered():
+    offered = {name for addition in additions(Random(0), 4) for name in addition}
+    assert offered | {"alpha", "width", "index", "backpressure"} == set(DEFAULTS)
 
 
 @pytest.mark.sweep
-@settings(max_examples=200)
-@given(option_sets(largest=8))
-def test_many_option_sets(spec):
-    assert_sound(spec)
+def test_the_sweep_has_every_option_and_every_choice():
+    specs = [option_set(Random(seed), SWEEP_LARGEST) for seed in SWEEP_SEEDS]
+    for name, default in DEFAULTS.items():
+        values = [getattr(spec, name) for spec in specs]
+        assert sum(value != default for value in values) >= 5, name
+        assert all(choice in values for choice in CHOICES.get(name, ())), name
+
+
+@settings(max_examples=8)
+@given(st.randoms(use_true_random=True))  # Hypothesis's own choices would start out all alike
+def test_small_option_sets(random):
+    assert_sound(core(option_set(random, largest=5).command()))
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("seed", SWEEP_SEEDS)
+def test_many_option_sets(seed):
+    """A test for each, so that all processes share them, and one fault hides no other."""
+    assert_sound(core(option_set(Random(seed), SWEEP_LARGEST).command()))

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 from fftapprox_hw import CoreSpec
 from fftapprox_hw.options.core import CHOICES
 from tests.reference import paper_exact, paper_matrix
-from tests.sim.cores import core, run
+from tests.sim.cores import core
 from tests.sim.disturbed import disturbed_powers
 from tests.sim.replay import noise, replay_values, worst_cases
+from tests.sim.soundness import assert_sound
 
 
 def exact_powers(spec, window, frame):
@@ -105,20 +106,14 @@ def spectrum_cores(draw, largest):
     return CoreSpec(**options)
 
 
-def assert_sound(spec):
-    dut = core(spec.command())
-    assert dut.simulate(effort=8).fault is None, spec.command()
-    assert run("verilator", "--lint-only", dut.verilog, cwd=dut.verilog.parent) == ""
-
-
 @settings(max_examples=3)
 @given(spectrum_cores(largest=5))
 def test_small_spectrum_cores_equal_their_models(spec):
-    assert_sound(spec)
+    assert_sound(core(spec.command()))
 
 
 @pytest.mark.sweep
 @settings(max_examples=40)
 @given(spectrum_cores(largest=7))
 def test_many_spectrum_cores_equal_their_models(spec):
-    assert_sound(spec)
+    assert_sound(core(spec.command()))

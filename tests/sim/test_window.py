@@ -8,37 +8,39 @@ from hypothesis import strategies as st
 from fftapprox_hw import CoreSpec
 from fftapprox_hw.flow.export import write_core
 from tests.plan.windows import windowed_specs
-from tests.sim.cores import Core, run
+from tests.sim.cores import Core
+from tests.sim.soundness import assert_sound
 
 
-def assert_sound(spec, folder, effort=8):
-    dut = Core(write_core(spec, "dut", folder), folder / "dut.v")
-    assert dut.simulate(effort=effort).fault is None, spec
-    assert run("verilator", "--lint-only", dut.verilog, cwd=folder) == ""
+def written(spec, folder):
+    """A list of coefficients fits in no command line."""
+    return Core(write_core(spec, "dut", folder), folder / "dut.v")
 
 
 @settings(max_examples=4)
 @given(st.data())
 def test_small_windowed_cores(tmp_path_factory, data):
-    assert_sound(data.draw(windowed_specs(largest=4)), tmp_path_factory.mktemp("core"))
+    assert_sound(written(data.draw(windowed_specs(largest=4)), tmp_path_factory.mktemp("core")))
 
 
 @pytest.mark.sweep
 @settings(max_examples=24)
 @given(st.data())
 def test_many_windowed_cores(tmp_path_factory, data):
-    assert_sound(data.draw(windowed_specs(largest=6)), tmp_path_factory.mktemp("core"))
+    assert_sound(written(data.draw(windowed_specs(largest=6)), tmp_path_factory.mktemp("core")))
 
 
 @pytest.mark.parametrize("rounding", ["unbiased", "truncate"])
 def test_a_taper_that_silences_whole_halves(tmp_path, rounding):
     window = np.zeros(16)
     window[[1, 3, 6, 7, 9]] = 0.3, -1, 0.7, 0.5, 0.9
-    assert_sound(CoreSpec(16, 16, width=8, out_width=6, rounding=rounding, window=window), tmp_path)
+    assert_sound(
+        written(CoreSpec(16, 16, width=8, out_width=6, rounding=rounding, window=window), tmp_path)
+    )
 
 
 def test_a_taper_that_leaves_nothing_to_add(tmp_path):
-    assert_sound(CoreSpec(4, window=[1, 0, 0, 0]), tmp_path)
+    assert_sound(written(CoreSpec(4, window=[1, 0, 0, 0]), tmp_path))
 
 
 @pytest.mark.sweep
