@@ -6,7 +6,7 @@ rotated off the axes, and there the worst case fills the word to its last code.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,12 @@ class Range:
         scale = -(self.lsb if lsb is None else lsb)
         low, high = self.low[part, positions].min(), self.high[part, positions].max()
         return math.ceil(math.ldexp(low, scale)), math.floor(math.ldexp(high, scale))
+
+    def negated(self, positions: Positions) -> "Range":
+        """The bounds, if the values at some positions have their signs changed."""
+        low, high = self.low.copy(), self.high.copy()
+        low[:, positions], high[:, positions] = -self.high[:, positions], -self.low[:, positions]
+        return replace(self, low=low, high=high)
 
     @property
     def width(self) -> int:

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from fftapprox_hw import CoreSpec
 from fftapprox_hw.flow.export import write_core
 from tests.plan.windows import windowed_specs
+from tests.reference import paper_matrix
 from tests.sim.cores import Core
+from tests.sim.replay import replay_values, worst_cases
 from tests.sim.soundness import assert_sound
 
 
@@ -41,6 +43,18 @@ def test_a_taper_that_silences_whole_halves(tmp_path, rounding):
 
 def test_a_taper_that_leaves_nothing_to_add(tmp_path):
     assert_sound(written(CoreSpec(4, window=[1, 0, 0, 0]), tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("lanes", "first_half", "second_half"), [(1, 1, 0), (1, 0, 1), (1, -1, 1), (2, 1, -1)]
+)
+def test_halves_of_unlike_ranges_do_not_overflow(tmp_path, lanes, first_half, second_half):
+    """a − b then fills its word to the most negative code, or b − a does, but not both."""
+    window = np.repeat([first_half, second_half], 8)
+    spec = CoreSpec(16, 2, lanes=lanes, width=5, lossless=True, order="bitrev", window=window)
+    matrix = paper_matrix(16, 2) * window
+    frames = worst_cases(spec, matrix)
+    assert np.array_equal(replay_values(written(spec, tmp_path), frames), frames @ matrix.T)
 
 
 @pytest.mark.sweep

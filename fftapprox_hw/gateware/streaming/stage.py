@@ -75,9 +75,10 @@ class Stage(PipelineUnit):
 
         bounds = plan.ranges[layer + 1][0] if layer < schedule.layers else plan.ranges[layer][-1]
         bounds = plan.ranges[-1][-1] if drop else bounds
-        results = [
-            fields_for(bounds, positions) for positions in schedule.result_positions(layer).T
-        ]
+        leaving = schedule.result_positions(layer)
+        # After a window a range can be lopsided, so that b − a needs a bit more than a − b.
+        bounds = bounds.negated(leaving[self.negative_out])
+        results = [fields_for(bounds, positions) for positions in leaving.T]
         self._butterflies = butterflies = self._choose_butterflies(bus, results, ready, drop)
         # After the last stage nothing reads a table, and a lead of one clock is enough.
         gives = butterflies.gives if butterflies else Bus(results, bus.beat_bits, min(ready, 1))
