@@ -84,10 +84,11 @@ def extremes(spec: CoreSpec, rng: np.random.Generator) -> Iterator[Complex]:
     mixed = np.column_stack([ranked, rng.permutation(spec.n)]).ravel()
     positions = [p for p in dict.fromkeys(mixed) if bit_reversal(spec.n)[p] < spec.bins]
     low, high = _limits(spec)
+    signs = np.where(spec.plan.window.values < 0, -1, 1) if spec.plan.window else 1
     for block in in_blocks(spec, np.array(positions)):
         # The real part of row·x is largest when x lies in the quadrant of conj(row).
         aims = partial_rows(tables, block).conj()[:, None] * np.array([1, -1, 1j, -1j])[:, None]
-        aims = aims.reshape(-1, spec.n)
+        aims = aims.reshape(-1, spec.n) * signs
         yield _codes(spec, np.where(aims.real > 0, high, low), np.where(aims.imag > 0, high, low))
 
 

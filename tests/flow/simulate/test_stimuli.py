@@ -16,10 +16,13 @@ def frames_of(stimulus, spec, blocks=None):
 
 
 @pytest.mark.parametrize("real", [False, True])
-@pytest.mark.parametrize(("n", "alpha"), [(2, 2), (8, 2), (32, 1), (64, 16)])
-def test_extremes_reach_the_bounds_of_every_output(n, alpha, real):
-    spec = CoreSpec(n=n, alpha=alpha, width=6, real=real)
-    matrix = paper_matrix(n, alpha)[: spec.bins]
+@pytest.mark.parametrize(
+    ("n", "alpha", "window"),
+    [(2, 2, None), (8, 2, None), (32, 1, None), (64, 16, None), (4, 2, [0.5, -1, 1, 0.25])],
+)
+def test_extremes_reach_the_bounds_of_every_output(n, alpha, window, real):
+    spec = CoreSpec(n=n, alpha=alpha, width=6, real=real, window=window)
+    matrix = paper_matrix(n, alpha)[: spec.bins] * (window or 1)
     outputs = frames_of("extremes", spec) @ matrix.T
     for part in (np.real, np.imag):
         weights = part(matrix) if real else np.hstack([part(matrix), part(1j * matrix)])
