@@ -3,17 +3,15 @@ import pytest
 
 from fftapprox_hw import CoreSpec
 from fftapprox_hw.adders.terms import term_code, term_sums
-from fftapprox_hw.flow.export import write_core
-from fftapprox_hw.flow.simulate import simulate
 from fftapprox_hw.options.core import CoreOptions
 from fftapprox_hw.plan.planner import Design
 from fftapprox_hw.plan.rotations import Product
 from tests.plan.designs import searched_spec
+from tests.sim.cores import written
 
 
 def fault(spec, folder):
-    manifest = write_core(spec, "dut", folder)
-    return simulate(manifest, folder / "dut.v", checks=["noise", "extremes"]).fault
+    return written(spec, folder).simulate(checks=["noise", "extremes"]).fault
 
 
 @pytest.mark.parametrize(

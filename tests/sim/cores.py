@@ -13,6 +13,7 @@ from pathlib import Path
 from fftapprox_hw.block.manifest import Manifest
 from fftapprox_hw.block.ports import axi_ports
 from fftapprox_hw.cli.main import main
+from fftapprox_hw.flow.export import write_core
 from fftapprox_hw.flow.simulate import simulate
 
 _STORE = tempfile.TemporaryDirectory(prefix="fftapprox-cores-")
@@ -71,6 +72,11 @@ def core(options, name="dut"):
     with redirect_stdout(StringIO()):  # the calling test may be reading another command's output
         assert main(["generate", *options.split(), "--name", name, "-o", str(folder)]) == 0
     return Core(Manifest.load(folder / f"{name}.json"), folder / f"{name}.v")
+
+
+def written(spec, folder, name="dut"):
+    """For a core that fits in no command line, such as one with its own plan or coefficients."""
+    return Core(write_core(spec, name, folder), folder / f"{name}.v")
 
 
 def run(*command, cwd, status=0, **settings):

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from fftapprox_hw import CoreSpec
-from fftapprox_hw.flow.export import write_core
-from fftapprox_hw.flow.simulate import simulate
 from tests.plan.designs import searched_spec
 from tests.reference import paper_exact, paper_matrix
-from tests.sim.cores import core
+from tests.sim.cores import core, written
 from tests.sim.disturbed import disturbed_bins
 from tests.sim.replay import noise, worst_cases
 
@@ -85,6 +83,6 @@ def test_any_sequence_of_rotators_follows_any_schedule(seed, tmp_path):
         channels=int(rng.choice([2, 4])) if spec.lanes == 1 and seed % 3 < 2 else 1,
         index=True,
     )
-    manifest = write_core(CoreSpec.with_plan(options, spec.plan), "dut", tmp_path)
+    dut = written(CoreSpec.with_plan(options, spec.plan), tmp_path)
     checks = ["noise", "extremes", "gaps_and_stalls"]
-    assert simulate(manifest, tmp_path / "dut.v", checks=checks).fault is None
+    assert dut.simulate(checks=checks).fault is None

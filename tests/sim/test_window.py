@@ -6,17 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fftapprox_hw import CoreSpec
-from fftapprox_hw.flow.export import write_core
 from tests.plan.windows import windowed_specs
 from tests.reference import paper_matrix
-from tests.sim.cores import Core
+from tests.sim.cores import written
 from tests.sim.replay import replay_values, worst_cases
 from tests.sim.soundness import assert_sound
-
-
-def written(spec, folder):
-    """A list of coefficients fits in no command line."""
-    return Core(write_core(spec, "dut", folder), folder / "dut.v")
 
 
 @settings(max_examples=4)
@@ -61,7 +55,7 @@ def test_halves_of_unlike_ranges_do_not_overflow(tmp_path, lanes, first_half, se
 @pytest.mark.parametrize("window", ["hann", "chebyshev:80"])
 def test_a_large_window_stores_half_of_itself(tmp_path, window):
     spec = CoreSpec(2048, lanes=1, width=6, order="bitrev", window=window, window_bits=12)
-    dut = Core(write_core(spec, "dut", tmp_path), tmp_path / "dut.v")
+    dut = written(spec, tmp_path)
     assert "of which half are stored" in dut.verilog.read_text()
     frames = np.random.default_rng(0).integers(-32, 32, (2, 2048, 2)) @ np.array([1, 1j])
     assert dut.simulate([frames]).fault is None

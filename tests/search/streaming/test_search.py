@@ -6,12 +6,11 @@ import pytest
 from fftapprox_hw import Model
 from fftapprox_hw.block.manifest import Manifest
 from fftapprox_hw.errors import InputError
-from fftapprox_hw.flow.export import write_core
-from fftapprox_hw.flow.simulate import simulate
 from fftapprox_hw.gateware.cost import estimate
 from fftapprox_hw.options.core import CoreOptions
 from fftapprox_hw.search.candidate import Demand
 from fftapprox_hw.search.streaming import menus, streaming_candidates
+from tests.sim.cores import written
 
 ONE_LANE = {"lanes": 1, "out_width": 16, "order": "bitrev", "backpressure": False}
 
@@ -102,7 +101,7 @@ def test_a_second_search_finds_the_same():
 
 
 def check_hardware(spec, folder):
-    result = simulate(write_core(spec, "searched", folder), folder / "searched.v", effort=2)
+    result = written(spec, folder, "searched").simulate(effort=2)
     assert result.fault is None
 
 
